@@ -1,7 +1,8 @@
-import { doorFinder, refuseEvent } from './doors';
+import { detectDoor, fixedDoor, refuseEvent } from './doors';
 import { albDoor } from './doors/alb';
 import { LambdaExchange } from './exchange';
 import { isEnvelope, reshapeResult } from './handler-result';
+import * as included from './included';
 import type { App } from './message';
 import { isStreamified, type LambdaHandler, type Mode } from './mode';
 import { logRaw, type Settings } from './options';
@@ -12,13 +13,17 @@ import { toResult } from './result';
 export type BufferedHandler = (event: any, context?: any) => Promise<any>;
 
 /** Invocations that return their response. */
-export const buffered: Mode<BufferedHandler> = { serveApp, serveHandler, mark: (handler) => handler };
+export const buffered: Mode<BufferedHandler> = {
+  serveApp,
+  serveHandler: included.lambdaHandlers ? serveHandler : undefined,
+  mark: (handler) => handler,
+};
 
 function serveApp(app: App, settings: Settings): BufferedHandler {
-  const findDoor = doorFinder(settings.door);
+  const findDoor = included.extras && settings.door ? fixedDoor(settings.door) : detectDoor;
 
   return async (event, context) => {
-    logRaw(settings.logEvents, 'event', event, context);
+    if (included.extras) logRaw(settings.logEvents, 'event', event, context);
     const exchange = new LambdaExchange({ event, context }, findDoor(event) ?? refuseEvent(event, settings.door), settings);
     let result: unknown;
     try {
@@ -28,8 +33,8 @@ function serveApp(app: App, settings: Settings): BufferedHandler {
       result = await exchange.recover(error).then((response) => toResult(response, exchange)).catch(() => toResult(INTERNAL_ERROR, exchange));
     }
     const background = exchange.finish();
-    if (background) await background;
-    logRaw(settings.logResults, 'result', result, context);
+    if (included.extras && background) await background;
+    if (included.extras) logRaw(settings.logResults, 'result', result, context);
     return result;
   };
 }
@@ -40,11 +45,11 @@ function serveHandler(handler: LambdaHandler, settings: Settings): BufferedHandl
     throw new TypeError('The handler is made with streamifyResponse, but this door does not stream. Use TypeScriptStreamingApi, or return a result.');
   }
   return async (event, context) => {
-    logRaw(settings.logEvents, 'event', event, context);
+    if (included.extras) logRaw(settings.logEvents, 'event', event, context);
     let result = await handler(event, context);
     // An ALB reads only the header map of its target group's mode, which the construct chooses.
     if (event?.requestContext?.elb && isEnvelope(result)) result = reshapeResult(result, albDoor, event);
-    logRaw(settings.logResults, 'result', result, context);
+    if (included.extras) logRaw(settings.logResults, 'result', result, context);
     return result;
   };
 }

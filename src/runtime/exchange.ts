@@ -1,5 +1,6 @@
 import { fetchApp } from './apps/fetch';
 import type { Door } from './doors/door';
+import * as included from './included';
 import type { Exchange, Invocation, RequestMessage, ResponseMessage } from './message';
 import type { Settings } from './options';
 import { toRequestMessage } from './request';
@@ -43,7 +44,7 @@ export class LambdaExchange implements Exchange {
   }
 
   waitUntil(promise: Promise<unknown>): void {
-    this.#background.push(Promise.resolve(promise).catch((error) => this.#log('failed in waitUntil', error)));
+    if (included.extras) this.#background.push(Promise.resolve(promise).catch((error) => this.#log('failed in waitUntil', error)));
   }
 
   /** Settles as the work does, unless the exchange is stopped first. Only one wait may be open at a time. */
@@ -67,22 +68,28 @@ export class LambdaExchange implements Exchange {
     const timedOut = this.#abortReason?.name === 'TimeoutError';
     this.#log(timedOut ? 'timed out' : 'failed', error);
     if (timedOut) return messageResponse(504, 'Gateway Timeout');
-    try {
-      const response: any = await this.wait(this.settings.onError?.(error, this.invocation));
-      if (response?.headers) return await fetchApp(() => response)(this.request, this);
-    } catch (hookError) {
-      this.#log('failed in onError', hookError);
+    if (included.extras && this.settings.onError) {
+      try {
+        const response: any = await this.wait(this.settings.onError(error, this.invocation));
+        if (response?.headers) return await fetchApp(() => response)(this.request, this);
+      } catch (hookError) {
+        this.#log('failed in onError', hookError);
+      }
     }
     return INTERNAL_ERROR;
   }
 
   /** Ends the exchange. Gives a promise only if there is background work, since Lambda freezes what is left running. */
   finish(): Promise<void> | void {
-    if (!this.#background.length) return clearTimeout(this.#timer);
-    return this.wait(Promise.all(this.#background.splice(0))).then(() => this.finish(), (error) => {
-      clearTimeout(this.#timer);
-      this.#log('left waitUntil unfinished', error);
-    });
+    if (included.extras && this.#background.length) {
+      return this.wait(Promise.all(this.#background.splice(0))).catch((error) => {
+        this.#background = [];
+        this.#log('left waitUntil unfinished', error);
+      }).then(() => this.finish());
+    }
+    // Node then keeps its list of timers of this length for the next request, where it would otherwise build one each time.
+    this.#timer?.unref?.();
+    return clearTimeout(this.#timer);
   }
 
   #abort(reason: Error): void {

@@ -1,5 +1,6 @@
 import type { DoorRequest } from './doors/door';
-import { lastItem, pathUnder, percentEncode } from './doors/fields';
+import { encodeInPath, lastItem, pathUnder, percentEncode } from './doors/fields';
+import * as included from './included';
 import type { HeaderLine, RequestMessage } from './message';
 import type { Settings } from './options';
 
@@ -8,7 +9,7 @@ const PASSED_ON = /^(?!(?:x-forwarded-host|x-forwarded-prefix|transfer-encoding)
 const NOT_PLAIN_ASCII = /[^ -~]/;
 const HOST = /^(?:[\w.-]+|\[[\w:.]+\])(?::\d+)?$/;
 // A name that the URL parser is sure to take, which spares most requests the call.
-const PLAIN_HOST = /^(?!.*xn--)[a-z\d.-]+\.[a-z]+$/;
+const PLAIN_HOST = /^[a-z\d.-]+\.[a-z]+$/;
 const LOOPBACK = /^(?:127\.0\.0\.1|localhost)(?::|$)/;
 
 /** The `basePath` option as the start of a path: `v1` and `/v1/` give `/v1`. */
@@ -17,17 +18,18 @@ export function prefixOf(basePath: string): string {
 }
 
 /** Makes of what a door has read the request that a real server would have read. */
-export function toRequestMessage(source: DoorRequest, { basePath, basePathMapped }: Settings = {}): RequestMessage {
-  const headers: HeaderLine[] = [];
+export function toRequestMessage(source: DoorRequest, settings: Settings = {}): RequestMessage {
+  const headers: HeaderLine[] = [['host', '']];
   let host: string | undefined;
   let cookie: string | undefined;
   let forwardedFor = '';
   let forwardedProto = '';
   let hasLength = false;
 
-  for (const key in source.headers) {
+  const given = source.headers;
+  for (const key in given) {
     const name = key.toLowerCase();
-    const values = source.headers[key] ?? [];
+    const values = given[key] ?? [];
     for (const raw of Array.isArray(values) ? values : [values]) {
       const value = cleanValue(raw);
       if (name === 'host') host = value;
@@ -41,15 +43,14 @@ export function toRequestMessage(source: DoorRequest, { basePath, basePathMapped
 
   host = validHost(host) ?? validHost(source.domainName) ?? 'localhost';
   // API Gateway and Function URLs speak only HTTPS, but their local imitations do not.
-  const protocol = lastItem(forwardedProto) === 'http' && (source.allowsHttp || LOOPBACK.test(host)) ? 'http' : 'https';
+  const protocol = (source.allowsHttp || LOOPBACK.test(host)) && lastItem(forwardedProto) === 'http' ? 'http' : 'https';
   const remoteAddress = source.remoteAddress ? cleanValue(source.remoteAddress) : undefined;
   const body = decodeBody(source);
-  const fullPath = encodePath(source.path ?? '');
-  const basePrefix = basePath ? prefixOf(basePath) : '';
-  const path = basePrefix && !basePathMapped && pathUnder(basePrefix, fullPath);
-  const prefix = basePathMapped ? basePrefix : (source.prefix ?? '') + (path ? basePrefix : '');
+  let path = encodePath(source.path ?? '');
+  let { prefix } = source;
+  if (included.extras) ({ path, prefix } = withoutBasePath(path, prefix, settings));
 
-  headers.unshift(['host', host]);
+  headers[0][1] = host;
   headers.push(['x-forwarded-proto', protocol]);
   if (remoteAddress) headers.push(['x-forwarded-for', chainFrom(remoteAddress, forwardedFor)]);
   if (prefix) headers.push(['x-forwarded-prefix', prefix]);
@@ -58,12 +59,19 @@ export function toRequestMessage(source: DoorRequest, { basePath, basePathMapped
   if (body || hasLength) headers.push(['content-length', `${Buffer.byteLength(body ?? '')}`]);
 
   const query = source.query ? source.query.replace(/[^!"$-~]+/g, percentEncode) : '';
-  return { method: source.method.toUpperCase(), protocol, host, path: path || fullPath, query, headers, body, remoteAddress };
+  return { method: source.method.toUpperCase(), protocol, host, path, query, headers, body, remoteAddress };
 }
 
 /** Escapes what would end the path or could not be in a request line: `?`, `#` and all but printable ASCII. */
 export function encodePath(path: string): string {
-  return (path[0] === '/' ? path : `/${path}`).replace(/[^!"$->@-~]+/g, percentEncode);
+  return encodeInPath(path[0] === '/' ? path : `/${path}`, /[^!"$->@-~]+/g);
+}
+
+function withoutBasePath(path: string, prefix: string | undefined, { basePath, basePathMapped }: Settings): { path: string; prefix?: string } {
+  const base = basePath ? prefixOf(basePath) : '';
+  if (basePathMapped) return { path, prefix: base };
+  const rest = base && pathUnder(base, path);
+  return rest ? { path: rest, prefix: (prefix ?? '') + base } : { path, prefix };
 }
 
 // A server reads each byte of a header as one character, and `Headers` throws on any character that is not a byte.
@@ -75,12 +83,12 @@ function cleanValue(value: unknown): string {
 }
 
 function validHost(host: string | undefined): string | undefined {
-  return host && (PLAIN_HOST.test(host) || (HOST.test(host) && URL.canParse(`http://${host}`))) ? host : undefined;
+  return host && ((PLAIN_HOST.test(host) && !host.includes('xn--')) || (HOST.test(host) && URL.canParse(`http://${host}`))) ? host : undefined;
 }
 
 // The addresses before the one that AWS saw are only the client's word.
 function chainFrom(address: string, forwardedFor: string): string {
-  if (forwardedFor.lastIndexOf(',') <= 0) return address;
+  if (!forwardedFor.includes(',', 1)) return address;
   const chain = forwardedFor.split(',').map((item) => item.trim());
   const start = chain.lastIndexOf(address);
   return start < 0 ? address : chain.slice(start).join(', ');

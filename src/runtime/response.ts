@@ -1,4 +1,5 @@
 import type { LambdaExchange } from './exchange';
+import * as included from './included';
 import type { HeaderLine, ResponseMessage } from './message';
 
 /** The response header with which an app asks for base64. It is not sent on. */
@@ -32,11 +33,11 @@ export function stopReading(chunks: AsyncIterator<unknown>): void {
  *
  * @param start the body, or its first bytes
  */
-export function outgoingHeaders(headers: HeaderLine[], start: string | Uint8Array, { door, settings }: LambdaExchange): HeaderLine[] {
+export function outgoingHeaders(headers: HeaderLine[], start: string | Uint8Array, exchange: LambdaExchange): HeaderLine[] {
   const lines = headers.filter((line) => !NOT_SENT_ON.has(line[0]));
   if (headerValue(lines, 'content-type') === undefined) {
-    const type = settings.sniff?.(start, lines);
-    if (type || door.inventsContentType) lines.push(['content-type', type ?? '']);
+    const type = included.extras ? exchange.settings.sniff?.(start, lines) : undefined;
+    if (type || exchange.door.inventsContentType) lines.push(['content-type', type ?? '']);
   }
   return lines;
 }

@@ -1,4 +1,6 @@
+import { asBuffer } from './bytes';
 import type { LambdaExchange } from './exchange';
+import * as included from './included';
 import type { ResponseMessage } from './message';
 import { allowsBody, FORCE_BASE64, headerValue, isStream, outgoingHeaders, stopReading } from './response';
 
@@ -35,10 +37,11 @@ function encode({ status, headers: lines }: ResponseMessage, body: string | Uint
   const { door, settings, invocation: { event } } = exchange;
   const headers = outgoingHeaders(lines, body, exchange);
   const limit = limitOf(exchange);
+  const resultWith = (data: string, isBase64Encoded: boolean): unknown => door.toResult({ status, headers, body: data, isBase64Encoded }, event);
 
-  const text = settings.forceBase64 || headerValue(lines, FORCE_BASE64) ? undefined : asText(body);
+  const text = (included.extras && settings.forceBase64) || headerValue(lines, FORCE_BASE64) ? undefined : asText(body);
   if (text !== undefined) {
-    const result = door.toResult({ status, headers, body: text, isBase64Encoded: false }, event);
+    const result = resultWith(text, false);
     // JSON spends at most six bytes on a character, and no door takes 100 KB of headers.
     if (text.length * 6 + 100_000 < limit || jsonSize(result) <= limit) return result;
   }
@@ -46,9 +49,9 @@ function encode({ status, headers: lines }: ResponseMessage, body: string | Uint
   // Text with many escapes can be too large as JSON and still fit as base64.
   const bytes = asBuffer(body);
   const base64 = bytes.toString('base64');
-  const size = base64.length + jsonSize(door.toResult({ status, headers, body: '', isBase64Encoded: true }, event));
+  const size = base64.length + jsonSize(resultWith('', true));
   if (size > limit) throw tooLarge(`${bytes.length} bytes${text ? '' : ` (${size} as base64)`}`, exchange);
-  return door.toResult({ status, headers, body: base64, isBase64Encoded: true }, event);
+  return resultWith(base64, true);
 }
 
 // Text is the safer form, since a REST API decodes base64 only for its binary media types.
@@ -56,11 +59,6 @@ function asText(body: string | Uint8Array): string | undefined {
   if (typeof body === 'string') return (body as string & { toWellFormed(): string }).toWellFormed();
   const bytes = asBuffer(body);
   return !bytes.includes(0) && process.getBuiltinModule('node:buffer').isUtf8(bytes) ? bytes.toString() : undefined;
-}
-
-// Bytes are not copied.
-function asBuffer(body: string | Uint8Array): Buffer {
-  return typeof body === 'string' ? Buffer.from(body) : Buffer.from(body.buffer, body.byteOffset, body.byteLength);
 }
 
 function jsonSize(result: unknown): number {

@@ -1,5 +1,6 @@
 import { urlDoor } from './doors/url';
 import type { LambdaExchange } from './exchange';
+import * as included from './included';
 import type { ResponseMessage } from './message';
 import { logRaw } from './options';
 import { allowsBody, headerValue, isStream, outgoingHeaders, stopReading } from './response';
@@ -30,11 +31,10 @@ export class StreamSender {
   async send(response: ResponseMessage): Promise<void> {
     const { body = '' } = response;
     const hasBody = allowsBody(this.#exchange.request.method, response.status);
-    if (isStream(body) && hasBody) {
-      await this.#pump(response, body[Symbol.asyncIterator]());
-    } else if (isStream(body)) {
-      stopReading(body[Symbol.asyncIterator]());
-      this.#write(response, '');
+    if (isStream(body)) {
+      const chunks = body[Symbol.asyncIterator]();
+      await (hasBody ? this.#pump(response, chunks) : stopReading(chunks));
+      if (!this.started) this.#write(response, '');
     } else {
       this.#write(response, hasBody ? body : '');
     }
@@ -56,7 +56,6 @@ export class StreamSender {
       for (let next; !(next = await this.#exchange.wait(chunks.next())).done;) {
         if (!this.#write(response, next.value)) await this.#exchange.wait(new Promise<void>((resolve) => this.#onDrain = resolve));
       }
-      if (!this.started) this.#write(response, '');
     } catch (error) {
       stopReading(chunks);
       throw error;
@@ -81,13 +80,13 @@ export class StreamSender {
   }
 
   #start({ status, headers }: ResponseMessage, firstChunk: string | Uint8Array): void {
-    const { invocation: { event, context }, request, door, settings } = this.#exchange;
+    const { invocation, request, door } = this.#exchange;
     // A length of zero would contradict the byte that an empty body gets.
     const willBePadded = door === urlDoor && request.method !== 'HEAD';
     const lines = outgoingHeaders(headers, firstChunk, this.#exchange)
       .filter(([name, value]) => !(willBePadded && name === 'content-length' && value === '0'));
-    const prelude = toPrelude(status, lines, door, event);
-    logRaw(settings.logResults, 'result', prelude, context);
+    const prelude = toPrelude(status, lines, door, invocation.event);
+    if (included.extras) logRaw(this.#exchange.settings.logResults, 'result', prelude, invocation.context);
     this.#stream = withPrelude(this.#stream, prelude);
     this.started = true;
   }

@@ -1,10 +1,10 @@
-import { detectDoor, type DoorFinder, doorFinder, refuseEvent } from './doors';
-import { albDoor } from './doors/alb';
+import { fixedDoor, refuseEvent } from './doors';
 import type { Door } from './doors/door';
-import { httpDoor } from './doors/http';
+import { restDoor } from './doors/rest';
 import { urlDoor } from './doors/url';
 import { LambdaExchange } from './exchange';
 import { resultToResponse } from './handler-result';
+import * as included from './included';
 import type { App } from './message';
 import { isStreamified, type LambdaHandler, type Mode } from './mode';
 import { logRaw, type Settings } from './options';
@@ -16,24 +16,25 @@ import { StreamSender } from './stream-sender';
 export type StreamingHandler = (event: any, responseStream: ResponseStream, context?: any) => Promise<void>;
 
 /** Invocations that stream their response. */
-export const streaming: Mode<StreamingHandler> = { serveApp, serveHandler, mark: streamify };
+export const streaming: Mode<StreamingHandler> = {
+  serveApp,
+  serveHandler: included.lambdaHandlers ? serveHandler : undefined,
+  mark: streamify,
+};
 
-function streamingDoorFinder(option: Settings['door']): DoorFinder {
-  return option ? doorFinder(option) : detectStreamingDoor;
-}
-
-function detectStreamingDoor(event: unknown): Door | undefined {
-  const door = detectDoor(event);
-  if (door === albDoor) throw new TypeError('Expected a request from a Function URL or REST API, but got an ALB event. An ALB cannot stream: use toHandler.');
+function detectStreamingDoor(event: any): Door | undefined {
   // An HTTP API cannot stream, so payload 2.0 is a Function URL's, whatever its domain.
-  return door === httpDoor ? urlDoor : door;
+  if (urlDoor.accepts(event)) return urlDoor;
+  if (!restDoor.accepts(event)) return undefined;
+  if (event.requestContext?.elb) throw new TypeError('Expected a request from a Function URL or REST API, but got an ALB event. An ALB cannot stream: use toHandler.');
+  return restDoor;
 }
 
 function serveApp(app: App, settings: Settings): StreamingHandler {
-  const findDoor = streamingDoorFinder(settings.door);
+  const findDoor = included.extras && settings.door ? fixedDoor(settings.door) : detectStreamingDoor;
 
   return async (event, stream, context) => {
-    logRaw(settings.logEvents, 'event', event, context);
+    if (included.extras) logRaw(settings.logEvents, 'event', event, context);
     const exchange = new LambdaExchange({ event, context }, findDoor(event) ?? refuseEvent(event, settings.door), settings);
     const sender = new StreamSender(stream, exchange);
     // Up to Node 22, an open connection pool would otherwise hold the invocation until its timeout.
@@ -54,17 +55,17 @@ function serveApp(app: App, settings: Settings): StreamingHandler {
 }
 
 function serveHandler(handler: LambdaHandler, settings: Settings): StreamingHandler {
-  const findDoor = streamingDoorFinder(settings.door);
+  const findDoor = included.extras && settings.door ? fixedDoor(settings.door) : detectStreamingDoor;
   const serveResult = serveApp(async (_, { invocation }) => resultToResponse(await handler(invocation!.event, invocation!.context)), settings);
 
   return async (event, stream, context) => {
     if (!isStreamified(handler) && findDoor(event)) return serveResult(event, stream, context);
-    logRaw(settings.logEvents, 'event', event, context);
+    if (included.extras) logRaw(settings.logEvents, 'event', event, context);
     if (isStreamified(handler)) return void await handler(event, stream, context);
 
     // Another event source reads the result as JSON, and must see a failure as one.
     const result = await handler(event, context);
-    logRaw(settings.logResults, 'result', result, context);
+    if (included.extras) logRaw(settings.logResults, 'result', result, context);
     stream.write(JSON.stringify(result) ?? 'null');
     stream.end();
   };

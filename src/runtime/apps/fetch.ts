@@ -1,3 +1,5 @@
+import { asBuffer } from '../bytes';
+import * as included from '../included';
 import { INVOCATION } from '../invocation';
 import type { App, Exchange, RequestMessage, ResponseMessage } from '../message';
 import { withTrueEncoding } from './fetch-encoding';
@@ -7,6 +9,9 @@ import { RequestState } from '../stand-ins/request';
 
 /** A fetch function. Beside the request it gets what Hono calls `env` and `executionCtx`. */
 export type FetchFunction = (request: Request, env: any, context: any) => unknown;
+
+/** The property of a fetch function that holds an `App` with the same answers, for one that can do without the `Request`. */
+export const AS_APP: unique symbol = /* @__PURE__ */ Symbol();
 
 /** Methods that a server may get, but that the `Request` constructor refuses. */
 const FORBIDDEN_METHODS = ['CONNECT', 'TRACE', 'TRACK'];
@@ -20,26 +25,39 @@ export function fetchApp(fetch: FetchFunction): App {
     const { event, context } = exchange.invocation ?? {};
     // hono/aws-lambda names the context `lambdaContext`, but `context` when it streams.
     const env = { event, requestContext: event?.requestContext, lambdaContext: context, context };
-    const executionContext = { waitUntil: exchange.waitUntil.bind(exchange), passThroughOnException, props: {} };
-    const request: any = toRequest(message, exchange);
-    request[INVOCATION] = exchange.invocation;
-    return toMessage(await fetch(request, env, executionContext));
+    const executionContext = included.extras
+      ? { waitUntil: exchange.waitUntil.bind(exchange), passThroughOnException, props: {} }
+      : { passThroughOnException, props: {} };
+    return toMessage(await fetch(toRequest(message, exchange), env, executionContext));
   };
 }
 
-function toRequest(message: RequestMessage, exchange: Exchange): Request {
-  const { method, protocol, host, path, query, headers } = message;
-  if (FORBIDDEN_METHODS.includes(method)) {
-    return Object.defineProperty(toRequest({ ...message, method: 'POST' }, exchange), 'method', { value: method });
-  }
-  const url = `${protocol}://${host}${path}${query && `?${query}`}`;
-  const body = method === 'GET' || method === 'HEAD' ? null : message.body ?? null;
-  if (Request === facades.Request) return new facades.Request(new RequestState(url, method, headers, body, exchange));
-  // As bytes, since a string would add a content type that the client did not send.
-  return new Request(url, { method, headers, body: typeof body === 'string' ? Buffer.from(body) : body, signal: exchange.signal });
+/** The `Request` that a fetch app gets. */
+export function toRequest(message: RequestMessage, exchange: Exchange): Request {
+  const request: any = buildRequest(message, exchange);
+  request[INVOCATION] = exchange.invocation;
+  return request;
 }
 
-function toMessage(result: unknown): ResponseMessage | Promise<ResponseMessage> {
+/** The body that a `Request` of the message has. */
+export function bodyOf({ method, body }: RequestMessage): string | Uint8Array | null {
+  return method === 'GET' || method === 'HEAD' ? null : body ?? null;
+}
+
+function buildRequest(message: RequestMessage, exchange: Exchange): Request {
+  const { method, protocol, host, path, query, headers } = message;
+  if (FORBIDDEN_METHODS.includes(method)) {
+    return Object.defineProperty(buildRequest({ ...message, method: 'POST' }, exchange), 'method', { value: method });
+  }
+  const url = `${protocol}://${host}${path}${query && `?${query}`}`;
+  const body = bodyOf(message);
+  if (included.standIns && Request === facades.Request) return new facades.Request(new RequestState(url, method, headers, body, exchange));
+  // As bytes, since a string would add a content type that the client did not send.
+  return new Request(url, { method, headers, body: body === null ? body : asBuffer(body), signal: exchange.signal });
+}
+
+/** The message of what a fetch app returned, which must be a `Response`. */
+export function toMessage(result: unknown): ResponseMessage | Promise<ResponseMessage> {
   const response = result as Response;
   // Not `instanceof`: a library may bring its own class.
   if (typeof response?.arrayBuffer !== 'function' || !response.headers) {
@@ -49,7 +67,7 @@ function toMessage(result: unknown): ResponseMessage | Promise<ResponseMessage> 
   const { status, headers } = response;
   if (!status) throw new TypeError('The app returned Response.error(), which has no status to send.');
   // A subclass may have its own `body`.
-  const whole = response.constructor === facades.Response ? stateOf(response)?.take?.() : undefined;
-  const lines = headersStateOf(headers)?.sorted() ?? [...headers];
+  const whole = included.standIns && response.constructor === facades.Response ? stateOf(response)?.take?.() : undefined;
+  const lines = (included.standIns && headersStateOf(headers)?.sorted()) || [...headers];
   return withTrueEncoding({ status, headers: lines, body: whole ?? response.body ?? undefined }, response);
 }

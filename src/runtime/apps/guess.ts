@@ -14,9 +14,7 @@ export function hintAtEntryKind<Args extends unknown[], Result>(
       return result;
     } catch (error: any) {
       if (/^(?:Type|Syntax)Error$/.test(error?.name) && !error.message.includes('entryKind')) {
-        const hint = `\nThe export was taken for ${takenFor}. If it is not one, set entryKind.`;
-        Reflect.set(error, 'stack', error.stack + hint);
-        Reflect.set(error, 'message', error.message + hint);
+        for (const key of ['stack', 'message']) Reflect.set(error, key, `${error[key]}\nThe export was taken for ${takenFor}. If it is not one, set entryKind.`);
       }
       throw error;
     }

@@ -1,4 +1,4 @@
-import { detectDoor } from '../doors';
+import { isHttpEvent } from '../doors';
 import { isStreamified, type LambdaHandler } from '../mode';
 import type { EntryKindName } from '../options';
 import { hintAtEntryKind } from './guess';
@@ -13,7 +13,7 @@ export function lambdaHandler(handler: any, entryKind: EntryKindName | undefined
     const result = await returned;
     if (result?.arrayBuffer) throw new TypeError('The export was taken for a Lambda handler, but returned a Response. Set entryKind to FETCH.');
     // A `(req, res)` listener returns nothing. So may an async handler, whose door then decides.
-    if (result === undefined && (!returned || handler.length > 2) && !entryKind && detectDoor(event)) throw new TypeError('The handler gave no result.');
+    if (result === undefined && (!returned || handler.length > 2) && !entryKind && isHttpEvent(event)) throw new TypeError('The handler gave no result.');
     return result;
   };
   return entryKind ? call : hintAtEntryKind(call, 'a Lambda handler');

@@ -1,5 +1,5 @@
 import type { Door } from './door';
-import { foldHeaders, headersOf, lastItem, queryOf } from './fields';
+import { headersOf, lastItem, queryOf, toFoldedResult } from './fields';
 import { restDoor } from './rest';
 
 /** An Application Load Balancer, in either header mode. */
@@ -22,15 +22,15 @@ export const albDoor: Door = {
     };
   },
 
-  toResult({ status, headers: lines, body, isBase64Encoded }, event) {
-    const { headers, cookies } = foldHeaders(lines);
+  toResult(response, event) {
+    const { headers, cookies, ...result } = toFoldedResult(response);
     if (event.multiValueHeaders) {
       const multiValueHeaders = Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, [value]]));
-      if (cookies.length) multiValueHeaders['set-cookie'] = cookies;
-      return { statusCode: status, multiValueHeaders, body, isBase64Encoded };
+      if (cookies) multiValueHeaders['set-cookie'] = cookies;
+      return { ...result, multiValueHeaders };
     }
-    cookies.forEach((cookie, index) => headers[spellSetCookie(index)] = cookie);
-    return { statusCode: status, headers, body, isBase64Encoded };
+    cookies?.forEach((cookie, index) => headers[spellSetCookie(index)] = cookie);
+    return { ...result, headers };
   },
 };
 

@@ -1,14 +1,28 @@
-import type { HeaderLine } from '../message';
-import type { ValueMap } from './door';
+import type { DoorResponse, ValueMap } from './door';
+
+/** A result in payload format 2.0, from which the other formats differ only in their headers. */
+export interface FoldedResult {
+  readonly statusCode: number;
+  readonly headers: Record<string, string>;
+  readonly body: string;
+  readonly isBase64Encoded: boolean;
+  /** Absent if there are none. */
+  cookies?: string[];
+}
 
 /** Percent-encodes every byte of the text. Unlike `encodeURIComponent`, it accepts a lone surrogate. */
 export function percentEncode(text: string): string {
   return Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&');
 }
 
+/** Percent-encodes what the pattern matches. Most paths need no look that close, and a `replace` is slow even where it finds nothing. */
+export function encodeInPath(path: string, pattern: RegExp): string {
+  return /[^\w./-]/.test(path) ? path.replace(pattern, percentEncode) : path;
+}
+
 /** Restores the encoding of a path that the door has decoded. `%2F` may not have been, so what looks like an escape stays one. */
 export function encodeDecodedPath(path: string | undefined): string | undefined {
-  return path?.replace(/["<>\\^`{|}]|%(?![\da-f]{2})/gi, percentEncode);
+  return path && encodeInPath(path, /["<>\\^`{|}]|%(?![\da-f]{2})/gi);
 }
 
 /** The rest of the path if it is the prefix or lies under it. `/v1x` is not under `/v1`. */
@@ -48,13 +62,13 @@ export function lastItem(value: ValueMap[string]): string {
   return list.slice(list.lastIndexOf(',') + 1).trim();
 }
 
-/** One value for each name, and the cookies apart, since a comma cannot join those. */
-export function foldHeaders(lines: HeaderLine[]): { headers: Record<string, string>; cookies: string[] } {
+/** A result with one value for each header, and the cookies apart, since a comma cannot join those. */
+export function toFoldedResult({ status, headers: lines, body, isBase64Encoded }: DoorResponse): FoldedResult {
   const headers: Record<string, string> = {};
-  const cookies: string[] = [];
+  const result: FoldedResult = { statusCode: status, headers, body, isBase64Encoded };
   for (const [name, value] of lines) {
-    if (name === 'set-cookie') cookies.push(value);
+    if (name === 'set-cookie') (result.cookies ??= []).push(value);
     else headers[name] = Object.hasOwn(headers, name) ? `${headers[name]}, ${value}` : value;
   }
-  return { headers, cookies };
+  return result;
 }

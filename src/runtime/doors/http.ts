@@ -1,4 +1,4 @@
-import type { Door } from './door';
+import type { Door, DoorRequest } from './door';
 import { encodeDecodedPath, splitStage } from './fields';
 import { urlDoor } from './url';
 
@@ -9,7 +9,8 @@ export const httpDoor: Door = {
   toResult: urlDoor.toResult,
 
   toRequest(event) {
-    const request = urlDoor.toRequest(event);
-    return Object.assign(request, splitStage(encodeDecodedPath(request.path), event.requestContext.stage));
+    const request: { -readonly [Key in keyof DoorRequest]: DoorRequest[Key] } = urlDoor.toRequest(event);
+    ({ path: request.path, prefix: request.prefix } = splitStage(encodeDecodedPath(request.path), event.requestContext.stage));
+    return request;
   },
 };

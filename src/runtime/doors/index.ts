@@ -1,4 +1,5 @@
 import { describeEvent } from '../event-kind';
+import * as included from '../included';
 import { albDoor } from './alb';
 import type { Door } from './door';
 import { httpDoor } from './http';
@@ -20,9 +21,13 @@ export function detectDoor(event: any): Door | undefined {
   return undefined;
 }
 
-/** Detection, unless the `door` option fixes one. */
-export function doorFinder(option: DoorName | Door | undefined): DoorFinder {
-  if (!option) return detectDoor;
+/** Whether any of the four doors sent the event. */
+export function isHttpEvent(event: unknown): boolean {
+  return urlDoor.accepts(event) || restDoor.accepts(event);
+}
+
+/** Finds only the door that the `door` option fixes. */
+export function fixedDoor(option: DoorName | Door): DoorFinder {
   const door = typeof option === 'string' ? DOORS[option] : option;
   if (!door?.accepts) throw new TypeError(`door is ${JSON.stringify(option)}, but must be a codec or one of: ${Object.keys(DOORS).join(', ')}.`);
   return (event) => door.accepts(event) ? door : undefined;
@@ -30,6 +35,6 @@ export function doorFinder(option: DoorName | Door | undefined): DoorFinder {
 
 /** Fails the invocation, so that the source of the event does not take it for handled. */
 export function refuseEvent(event: unknown, option?: DoorName | Door): never {
-  const expected = option ? 'in the format that the door option fixes' : 'from a REST API, HTTP API, Function URL or ALB';
-  throw new TypeError(`Expected an HTTP request ${expected}, but got ${describeEvent(event)}.`);
+  if (included.extras && option) throw new TypeError(`Expected an HTTP request in the format that the door option fixes, but got ${describeEvent(event)}.`);
+  throw new TypeError(`Expected an HTTP request from a REST API, HTTP API, Function URL or ALB, but got ${describeEvent(event)}.`);
 }

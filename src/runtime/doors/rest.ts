@@ -1,5 +1,5 @@
 import type { Door } from './door';
-import { encodeDecodedPath, foldHeaders, headersOf, percentEncode, queryOf, splitStage } from './fields';
+import { encodeDecodedPath, headersOf, percentEncode, queryOf, splitStage, toFoldedResult } from './fields';
 
 /** A REST API, and an HTTP API with payload 1.0. */
 export const restDoor: Door = {
@@ -27,8 +27,8 @@ export const restDoor: Door = {
     };
   },
 
-  toResult({ status, headers: lines, body, isBase64Encoded }) {
-    const { headers, cookies } = foldHeaders(lines);
-    return { statusCode: status, headers, multiValueHeaders: cookies.length ? { 'set-cookie': cookies } : {}, body, isBase64Encoded };
+  toResult(response) {
+    const { cookies, ...result } = toFoldedResult(response);
+    return { ...result, multiValueHeaders: cookies ? { 'set-cookie': cookies } : {} };
   },
 };

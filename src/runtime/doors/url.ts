@@ -1,5 +1,5 @@
 import type { Door } from './door';
-import { foldHeaders } from './fields';
+import { toFoldedResult } from './fields';
 
 /** A Function URL. */
 export const urlDoor: Door = {
@@ -22,8 +22,5 @@ export const urlDoor: Door = {
     };
   },
 
-  toResult({ status, headers: lines, body, isBase64Encoded }) {
-    const { headers, cookies } = foldHeaders(lines);
-    return cookies.length ? { statusCode: status, headers, cookies, body, isBase64Encoded } : { statusCode: status, headers, body, isBase64Encoded };
-  },
+  toResult: toFoldedResult,
 };

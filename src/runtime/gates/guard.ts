@@ -2,6 +2,7 @@ import { buffered, type BufferedHandler } from '../buffered';
 import { detectDoor, refuseEvent } from '../doors';
 import { urlDoor } from '../doors/url';
 import { isEnvelope, reshapeResult, resultHeaders, toEnvelope } from '../handler-result';
+import type { LambdaHandler } from '../mode';
 import type { Gate, Passage } from './gate';
 
 /** Shows the event to each gate in turn, until one answers. An answer gets the edits of the gates before it. */
@@ -16,6 +17,14 @@ export function passGates(gates: Gate[], event: unknown): Passage {
     return { answer: { ...answer, headers: editHeaders?.(answer.headers) ?? answer.headers } };
   }
   return { editHeaders };
+}
+
+/** Puts gates that only edit the event before a handler of either mode. */
+export function guardEvents(gates: Gate[], handler: LambdaHandler): LambdaHandler {
+  return (event, ...rest) => {
+    for (const gate of gates) gate(event);
+    return handler(event, ...rest);
+  };
 }
 
 /** Puts gates before a buffered handler. */

@@ -1,5 +1,6 @@
 import { DEFER, facades, State } from './facade';
 import type { HeadersState } from './headers';
+import { asBuffer } from '../bytes';
 
 /** A body that is all there. The bytes are never changed, and never handed to the app. */
 export type Whole = string | Uint8Array;
@@ -13,7 +14,7 @@ export const BODY_METHODS = ['clone', 'blob', 'arrayBuffer', 'text', 'json', 'fo
 const isWhole = (source: unknown): source is Whole => typeof source === 'string' || source instanceof Uint8Array;
 
 // Not `Buffer.from` alone: a small Buffer shares its memory with others.
-const copyOf = (whole: Whole): Uint8Array<ArrayBuffer> => new Uint8Array(typeof whole === 'string' ? Buffer.from(whole) : whole);
+const copyOf = (whole: Whole): Uint8Array<ArrayBuffer> => new Uint8Array(asBuffer(whole));
 
 /** Whether a stream has been read from or cancelled. */
 export function isDisturbed(stream: ReadableStream): boolean {
@@ -102,7 +103,7 @@ export abstract class BodyState extends State {
       return twin;
     }
     // As bytes, since a string would bring back a content type that the app has deleted.
-    this.native = this.build(headers, typeof source === 'string' ? Buffer.from(source) : source);
+    this.native = this.build(headers, isWhole(source) ? asBuffer(source) : source);
     this.headersState.native = this.native.headers;
     return this.native;
   }
@@ -116,6 +117,6 @@ export abstract class BodyState extends State {
     // How many byte order marks are dropped depends on the version of Node.
     const first = (this.#source as Whole | null)?.[0];
     if (first === '\ufeff' || first === 0xef) return DEFER;
-    return this.#read((whole) => parse(typeof whole === 'string' ? whole : Buffer.from(whole.buffer, whole.byteOffset, whole.length).toString()));
+    return this.#read((whole) => parse(typeof whole === 'string' ? whole : asBuffer(whole).toString()));
   }
 }

@@ -76,15 +76,13 @@ export function defineFacade({ name, getters, methods, create }: Interface): any
     }[key];
   }
   const inspect = Symbol.for('nodejs.util.inspect.custom');
-  Object.defineProperties(prototype, {
-    [Symbol.toStringTag]: { configurable: true, value: name },
-    [inspect]: {
-      configurable: true,
-      writable: true,
-      value(...args: unknown[]) {
-        // For a request or a response, Node reads only public getters.
-        return nativeMember(inspect).apply(name === 'Headers' ? stateOf(this)?.toNative() ?? this : this, args);
-      },
+  Object.defineProperty(prototype, Symbol.toStringTag, { configurable: true, value: name });
+  Object.defineProperty(prototype, inspect, {
+    configurable: true,
+    writable: true,
+    value(...args: unknown[]) {
+      // For a request or a response, Node reads only public getters.
+      return nativeMember(inspect).apply(name === 'Headers' ? stateOf(this)?.toNative() ?? this : this, args);
     },
   });
   return facades[name] = facade;

@@ -6,8 +6,8 @@ import { natives } from './natives';
 type Line = readonly [name: string, value: string, spelling?: string];
 
 // Narrower than what the native class accepts, and nothing that it would trim or treat specially.
-const PLAIN_NAME = /^[a-z\d][\w.-]*$/i;
-const PLAIN_VALUE = /^(?!\s)[ -~\xa1-\xff]*(?<!\s)$/;
+const PLAIN_NAME = /^[^\W_][\w.-]*$/;
+const PLAIN_VALUE = /^(?! )[ -~\xa1-\xff]*(?<! )$/;
 
 const ITERATOR_PROTOTYPE = {
   __proto__: /* @__PURE__ */ Object.getPrototypeOf(/* @__PURE__ */ Object.getPrototypeOf(/* @__PURE__ */ [].values())),
@@ -77,7 +77,8 @@ export class HeadersState extends State {
       let index = sorted.length;
       while (index && sorted[index - 1][0] > name) index--;
       if (index && sorted[index - 1][0] === name && name !== 'set-cookie') sorted[index - 1][1] += separatorOf(name) + value;
-      else sorted.splice(index, 0, [name, value]);
+      else if (index < sorted.length) sorted.splice(index, 0, [name, value]);
+      else sorted.push([name, value]);
     }
     return sorted;
   }

@@ -3,19 +3,21 @@ import { defineHeaders } from './headers';
 import { type Natives, natives, nativesAreUntouched, watchForNatives } from './natives';
 import { defineRequest, nativeArguments } from './request';
 import { defineResponse } from './response';
+import * as included from '../included';
 
 /**
  * Replaces the global `Request`, `Response` and `Headers` with classes that load Node's own only when they need them,
  * since that load is most of a small app's cold start. Does nothing if they are loaded or replaced already.
  */
 export function installStandIns(): void {
-  if (!nativesAreUntouched()) return;
-  defineHeaders();
-  defineRequest();
-  defineResponse();
-  watchForNatives(adopt);
-  // Plain assignment: `Object.defineProperty` reads the old value, which loads it.
-  Object.assign(globalThis, facades);
+  if (included.standIns && nativesAreUntouched()) {
+    defineHeaders();
+    defineRequest();
+    defineResponse();
+    watchForNatives(adopt);
+    // Plain assignment: `Object.defineProperty` reads the old value, which loads it.
+    Object.assign(globalThis, facades);
+  }
 }
 
 /** Makes native objects instances of the stand-in classes, and lets Node's own functions take stand-ins. */

@@ -11,7 +11,7 @@ export interface Natives {
 }
 
 /** Every copy of undici looks for a shared dispatcher on the global object as it loads. */
-const DISPATCHER_KEYS = ['undici.globalDispatcher.1', 'undici.globalDispatcher.2'];
+const DISPATCHER_KEYS = /* @__PURE__ */ [1, 2].map((version) => Symbol.for(`undici.globalDispatcher.${version}`));
 
 let loaded: Natives | undefined;
 let load: () => void;
@@ -22,7 +22,7 @@ let load: () => void;
  */
 export function nativesAreUntouched(): boolean {
   return /^[67]\./.test(process.versions.undici ?? '')
-    && !(Symbol.for(DISPATCHER_KEYS[0]) in globalThis)
+    && !(DISPATCHER_KEYS[0] in globalThis)
     && globalThis.fetch instanceof Function
     && String(fetch).includes('undici');
 }
@@ -30,10 +30,9 @@ export function nativesAreUntouched(): boolean {
 /** Calls `adopt` with undici's exports once it has loaded, before anything else sees them. */
 export function watchForNatives(adopt: (exports: Natives) => void): void {
   const nativeFetch = fetch as () => Promise<unknown>;
-  const keys = DISPATCHER_KEYS.map((key) => Symbol.for(key));
 
   load = (): undefined => {
-    for (const key of keys) Reflect.deleteProperty(globalThis, key);
+    for (const key of DISPATCHER_KEYS) Reflect.deleteProperty(globalThis, key);
     // Undici assigns its exports one by one, `Request` last of these. The setter is gone before any other code runs.
     Reflect.defineProperty(Object.prototype, 'Request', {
       configurable: true,
@@ -49,7 +48,7 @@ export function watchForNatives(adopt: (exports: Natives) => void): void {
     (async () => nativeFetch())().catch(() => {});
   };
 
-  for (const key of keys) {
+  for (const key of DISPATCHER_KEYS) {
     Object.defineProperty(globalThis, key, {
       configurable: true,
       get: load,

@@ -1,9 +1,9 @@
 import { BODY_METHODS, BodyState, isDisturbed, type Source } from './body';
-import { defineFacade, State } from './facade';
+import { defineFacade, facades, State } from './facade';
 import { HeadersState, nativeInit, plainLines } from './headers';
 import { natives } from './natives';
-
-const NULL_BODY_STATUSES = [204, 205, 304];
+import * as included from '../included';
+import { allowsBody } from '../response';
 
 interface Head {
   readonly status: number;
@@ -51,9 +51,15 @@ function plainHead(hasBody: boolean, init: any = {}): Head | undefined {
   if (typeof init !== 'object' || !init) return undefined;
   const { status = 200, statusText = '' } = init;
   const lines = plainLines(init.headers);
-  const plainStatus = Number.isInteger(status) && status >= 200 && status < 600 && !(hasBody && NULL_BODY_STATUSES.includes(status));
+  const plainStatus = Number.isInteger(status) && status >= 200 && status < 600 && (!hasBody || allowsBody('GET', status));
   const plainText = statusText === '' || (typeof statusText === 'string' && !/[^ -~]/.test(statusText));
   return lines && plainStatus && plainText ? { status, statusText, lines } : undefined;
+}
+
+/** A quicker `new Response(text, { status, headers: { 'content-type': type } })`, for a type that is known to be valid. */
+export function textResponse(text: string, type: string, status: number): Response {
+  const head = included.standIns && Response === facades.Response && plainHead(true, { status });
+  return head ? new facades.Response(new ResponseState(head, text, type)) : new Response(text, { status, headers: { 'content-type': type } });
 }
 
 /** Builds the stand-in for `Response`. */
