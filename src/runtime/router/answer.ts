@@ -2,8 +2,10 @@ import type { RequestScope } from './request-scope';
 import { isResponse } from './response-draft';
 import { HttpError } from '../context/http-error';
 
-/** Takes a request to its final response, whatever `handle` does. */
-export async function answer(scope: RequestScope, handle: (scope: RequestScope) => Promise<Response>): Promise<Response> {
+/** Takes a request to its final response, whatever `handle` does, and gives what `deliver` makes of that. */
+export async function answer<Result>(
+  scope: RequestScope, handle: (scope: RequestScope) => Promise<Response>, deliver: (response: Response) => Result | Promise<Result>,
+): Promise<Result> {
   const isHead = scope.method === 'HEAD';
   let response: Response;
   try {
@@ -16,7 +18,7 @@ export async function answer(scope: RequestScope, handle: (scope: RequestScope) 
   const failed = response.status >= 500;
   if (failed && failure) scope.log.error('The request failed.', { ...scope.describe(), error: failure.error });
   scope.finish({ failed, error: failure?.error, response });
-  return isHead ? scope.draft.withoutBody(response) : response;
+  return deliver(isHead ? scope.draft.withoutBody(response) : response);
 }
 
 /** The answer of the `onError` hook, or else the default one. */

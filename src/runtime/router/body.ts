@@ -16,13 +16,12 @@ const JSON_TYPE = /^(application\/json|text\/json|text\/plain|.+\+json|)$/;
 
 /** The value of a request's body, by its `Content-Type`. A promise only if the body has yet to arrive, or is multipart. */
 export function parseBody(incoming: Incoming, { maxBodyBytes, maxDepth }: RouterOptions<any>): unknown {
-  const { headers } = incoming;
-  const encoding = headers.get('content-encoding');
+  const encoding = incoming.header('content-encoding');
   if (encoding && encoding.toLowerCase() !== 'identity') {
     throw new HttpError(415, `${BODY} has the Content-Encoding ${quote(encoding)}. Send it uncompressed.`, { headers: { 'accept-encoding': 'identity' } });
   }
 
-  const contentType = headers.get('content-type') ?? '';
+  const contentType = incoming.header('content-type') ?? '';
   const parse = parserFor(mediaTypeOf(contentType));
   const body = incoming.body(maxBodyBytes);
   return body instanceof Promise ? body.then((arrived) => parse(arrived, contentType, maxDepth)) : parse(body, contentType, maxDepth);

@@ -1,5 +1,5 @@
-import { bytesOf } from './incoming';
 import type { WholeBody } from './response-draft';
+import { asBuffer } from '../bytes';
 import { HttpError } from '../context/http-error';
 
 /** Byte order marks. UTF-32's starts with UTF-16's, so it comes first. */
@@ -17,7 +17,7 @@ let utf8Decoder: InstanceType<typeof TextDecoder> | undefined;
 /** Decodes a JSON text or a form. A byte order mark outranks the declared charset, and UTF-8 is the default. */
 export function decodeBody(body: WholeBody, declared: string | undefined): string {
   if (typeof body === 'string' && (!declared || /^utf-8$/i.test(declared)) && !/^(\uFEFF|.?\0)/s.test(body)) return body;
-  const bytes = bytesOf(body);
+  const bytes = asBuffer(body);
   const marked = MARKS.find(({ mark }) => mark[0] === bytes[0] && mark.every((byte, index) => bytes[index] === byte));
   if (marked) return decodeAs(bytes.subarray(marked.mark.length), marked.charset);
   return decodeAs(bytes, wideCharsetOf(bytes) ?? (declared || 'utf-8'));

@@ -1,7 +1,7 @@
 import { decodeAs, decodeBody } from './charsets';
-import { bytesOf } from './incoming';
 import { parameterOf } from './media-type';
 import type { WholeBody } from './response-draft';
+import { asBuffer } from '../bytes';
 import { HttpError } from '../context/http-error';
 
 const MAX_FIELDS = 1000;
@@ -32,7 +32,7 @@ export async function parseMultipart(body: WholeBody, contentType: string): Prom
   const boundary = parameterOf(contentType, 'boundary');
   if (!boundary) throw new HttpError(400, 'The Content-Type of a multipart body needs a boundary. With FormData, let fetch set that header.');
 
-  const bytes = bytesOf(body);
+  const bytes = asBuffer(body);
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const delimiter = `\n--${boundary}`;
   for (let parts = 0, at = buffer.indexOf(delimiter); at >= 0; at = buffer.indexOf(delimiter, at + 1)) {

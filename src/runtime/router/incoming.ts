@@ -1,6 +1,8 @@
+import { Arrival } from './arrival';
 import { parseCookies } from './cookies';
 import { splitPath } from './path-pattern';
 import type { WholeBody } from './response-draft';
+import { asBuffer } from '../bytes';
 import { HttpError } from '../context/http-error';
 import { percentDecode } from '../context/percent-encoding';
 import { INVOCATION } from '../invocation';
@@ -17,7 +19,8 @@ export class Incoming {
   /** Percent-encoded, with no `?`. */
   readonly query: string;
 
-  #request: Request;
+  /** Becomes a `Request` when something needs one. */
+  #source: Request | Arrival;
   #segments: string[] | undefined;
   #searchParams: URLSearchParams | undefined;
   #cookies: Map<string, string> | undefined;
@@ -25,12 +28,21 @@ export class Incoming {
   /** The body, while `#request` is the one that it was taken from. */
   #taken: WholeBody | undefined;
 
-  constructor(request: Request, private readonly invocation: Invocation | undefined) {
-    const parts = /^[^/]*\/\/[^/?#]*([^?#]*)\??([^#]*)/.exec(request.url);
-    this.method = request.method.toUpperCase();
-    this.path = parts?.[1] || '/';
-    this.query = parts?.[2] ?? '';
-    this.#request = request;
+  constructor(source: Request | Arrival, private readonly invocation: Invocation | undefined) {
+    this.#source = source;
+    const { method, path, query } = source instanceof Arrival && source.hasNormalUrl() ? source.message : requestLineOf(this.#request);
+    this.method = method;
+    this.path = path;
+    this.query = query;
+  }
+
+  get #request(): Request {
+    return this.#source = this.#source instanceof Arrival ? this.#source.toRequest() : this.#source;
+  }
+
+  header(name: string): string | null {
+    const value = this.#source instanceof Arrival ? this.#source.header(name) : undefined;
+    return value === undefined ? this.headers.get(name) : value;
   }
 
   get headers(): Headers {
@@ -41,7 +53,7 @@ export class Incoming {
   get request(): Request {
     if (this.#taken?.length) {
       const { url, method, headers, signal } = this.#request;
-      this.#request = Object.assign(new Request(url, { method, headers, signal, body: bytesOf(this.#taken) }), { [INVOCATION]: this.invocation });
+      this.#source = Object.assign(new Request(url, { method, headers, signal, body: asBuffer(this.#taken) }), { [INVOCATION]: this.invocation });
       this.#taken = undefined;
     }
     return this.#request;
@@ -63,7 +75,7 @@ export class Incoming {
   }
 
   get cookies(): Map<string, string> {
-    return this.#cookies ??= parseCookies(this.headers.get('cookie') ?? '');
+    return this.#cookies ??= parseCookies(this.header('cookie') ?? '');
   }
 
   /** The whole body, or a 413. A promise only if it has yet to arrive. */
@@ -74,6 +86,7 @@ export class Incoming {
   }
 
   #read(limit: number): WholeBody | Promise<WholeBody> {
+    if (this.#source instanceof Arrival) return this.#source.body;
     // A stand-in shows the event's own text and stays unread, which spares two copies and a new request.
     return stateOf(this.#request)?.peek?.() ?? this.#receive(limit);
   }
@@ -85,9 +98,9 @@ export class Incoming {
   }
 }
 
-/** The bytes of a body. */
-export function bytesOf(body: WholeBody): Uint8Array {
-  return typeof body === 'string' ? Buffer.from(body) : body;
+function requestLineOf({ method, url }: Request): Pick<Incoming, 'method' | 'path' | 'query'> {
+  const parts = /^[^/]*\/\/[^/?#]*([^?#]*)\??([^#]*)/.exec(url);
+  return { method: method.toUpperCase(), path: parts?.[1] || '/', query: parts?.[2] ?? '' };
 }
 
 function within(limit: number, body: WholeBody): WholeBody {

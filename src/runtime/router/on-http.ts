@@ -26,7 +26,7 @@ export function onHttp(...args: unknown[]): HttpHandler {
   const fetch: HttpHandler['fetch'] = (request, _env, execution) => answer(new RequestScope(request, options, execution), (scope) => {
     scope.params = gatewayParams(scope.event);
     return runChain(middleware, handler, scope);
-  });
+  }, (response) => response);
 
   // Only once Lambda calls it: an API construct goes through `fetch`, with adapter options of its own.
   let adapted: ReturnType<typeof toHandler> | undefined;

@@ -31,7 +31,7 @@ export function parsePattern(path: string): PatternSegment[] {
   };
   if (path === '*') return parsePattern('/*');
   if (typeof path !== 'string' || !path.startsWith('/')) refuse('a path starts with "/"');
-  if (/[?#]/.test(path)) refuse('it has "?" or "#". Declare one route for each optional part, and require query parameters with { query }');
+  if (/[?#]/.test(path)) refuse('it has "?" or "#". Declare one route for each optional part, and ask for query parameters with { query }');
 
   const names = new Set<string>();
   return splitPath(path).map((segment, index, all) => {

@@ -1,3 +1,4 @@
+import { Arrival } from './arrival';
 import { BODY, parseBody } from './body';
 import { formatCookie } from './cookies';
 import { Incoming } from './incoming';
@@ -31,8 +32,8 @@ export class RequestScope extends Scope<RouterOptions<any>> implements HttpConte
 
   #input: unknown;
 
-  constructor(request: Request, options: RouterOptions<any>, private readonly execution: ExecutionContext | undefined) {
-    const invocation = invocationOf(request);
+  constructor(request: Request | Arrival, options: RouterOptions<any>, private readonly execution: ExecutionContext | undefined) {
+    const invocation = request instanceof Arrival ? request.exchange.invocation : invocationOf(request);
     super(invocation?.event, invocation?.context, options);
     this.invocation = invocation;
     this.incoming = new Incoming(request, invocation);
@@ -72,7 +73,7 @@ export class RequestScope extends Scope<RouterOptions<any>> implements HttpConte
   }
 
   header(name: string): string | undefined {
-    return this.incoming.headers.get(name) ?? undefined;
+    return this.incoming.header(name) ?? undefined;
   }
 
   headers(casing: 'lower' | 'canonical' = 'lower'): Record<string, string> {

@@ -2,6 +2,7 @@ import type { HeaderValues } from '../context/http-context';
 import type { HeaderLine } from '../message';
 import { headerValue } from '../response';
 import { stateOf } from '../stand-ins/facade';
+import { textResponse } from '../stand-ins/response';
 
 /** A body that is all there. */
 export type WholeBody = string | Uint8Array;
@@ -48,7 +49,9 @@ export class ResponseDraft {
   build(body: WholeBody | ReadableStream | null, contentType: string | undefined, status = this.status ?? 200, headers?: HeaderValues): Response {
     this.#builtBody = NO_BODY_STATUSES.includes(status) ? null : body;
     const ownType = contentType && this.#builtBody !== null && (headerValue(this.#lines, 'content-type') ?? contentType);
-    const response = new Response(this.#builtBody, { status, headers: ownType ? { 'content-type': ownType } : undefined });
+    const response = typeof body === 'string' && ownType && ownType === contentType
+      ? textResponse(body, ownType, status)
+      : new Response(this.#builtBody, { status, headers: ownType ? { 'content-type': ownType } : undefined });
     if (headers) setAll(response.headers, headers);
     return this.#built = response;
   }

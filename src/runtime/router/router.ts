@@ -1,13 +1,16 @@
 import { answer, answerError, askErrorHook } from './answer';
+import { Arrival } from './arrival';
 import { type MountOptions, mountedApp } from './mounted-app';
 import { ROUTER_OPTIONS, type RouterOptions } from './options';
 import { parsePattern, type PathParams, readParams } from './path-pattern';
 import { type ExecutionContext, RequestScope } from './request-scope';
 import { type RouteOptions, toRequirements } from './requirements';
 import { type Miss, refusalOf, RouteTable } from './route-table';
+import { AS_APP, toMessage } from '../apps/fetch';
 import { type Layer, requireFunctions, requireKnownOptions, runChain, splitChain } from '../context/chain';
 import type { Chain, Middleware, Undeclared } from '../context/context';
 import type { HttpContext } from '../context/http-context';
+import type { App } from '../message';
 
 /** The context of a route, which knows that the query parameters `Q` and the headers `H` are there. */
 export type RouteContext<V, Path extends string, Q, H> = { query(name: Q): string; header(name: H): string } & HttpContext<V, PathParams<Path>>;
@@ -48,11 +51,13 @@ export class Router<V = Undeclared> {
   constructor(options: RouterOptions<V> = {}) {
     requireKnownOptions(options, 'Router', ROUTER_OPTIONS);
     this.#options = options;
+    const app: App = (message, exchange) => answer(new RequestScope(new Arrival(message, exchange), options, exchange), this.#start, toMessage);
+    Object.assign(this.fetch, { [AS_APP]: app });
   }
 
   /** Answers a request. It never rejects, and it needs no `this`. */
   readonly fetch = (request: Request, _env?: unknown, execution?: ExecutionContext): Promise<Response> =>
-    answer(new RequestScope(request, this.#options, execution), (scope) => this.#dispatch(scope, 0, undefined));
+    answer(new RequestScope(request, this.#options, execution), this.#start, (response) => response);
 
   /** Adds middleware for every request, matched or not. It runs before a route is chosen, wherever the call stands among the routes. */
   use(...middleware: Middleware<HttpContext<V>>[]): this {
@@ -75,6 +80,8 @@ export class Router<V = Undeclared> {
     else this.#routes.add({ ...mount, run: mountedApp(app, options) });
     return this;
   }
+
+  readonly #start = (scope: RequestScope): Promise<Response> => this.#dispatch(scope, 0, undefined);
 
   #adder(method: string | undefined): AddRoute<V, this> {
     return (path: string, ...args: unknown[]) => {
