@@ -1,20 +1,20 @@
 import { AdapterSpec } from './adapter-spec';
+import type { AdapterModules } from '../bundling/plan';
 
-/** The source of the two modules that an API construct puts around the user's entry. */
-export interface AdapterSource {
-  /** Exports `handler`. */
-  readonly entry: string;
-  /** Runs before the user's code. The entry imports it as `cdk-lambda-api:prelude`. */
-  readonly prelude: string;
-}
+/** The function that puts gates before a handler, and its file. */
+const GUARDS = {
+  buffered: ['guardBuffered', 'guard'],
+  streaming: ['guardStreaming', 'guard-streaming'],
+  events: ['guardEvents', 'guard'],
+};
 
 /**
- * Writes the modules, which import only the parts of the runtime that the spec calls for.
+ * Writes the modules around the user's entry, which import only the parts of the runtime that the spec calls for.
  *
  * @param entryFile the user's entry, as an import specifier
  * @param topLevelAwait whether the bundle may use it. An app that starts asynchronously then does so in Lambda's init phase
  */
-export function adapterEntry(spec: AdapterSpec, entryFile: string, topLevelAwait = false): AdapterSource {
+export function adapterEntry(spec: AdapterSpec, entryFile: string, topLevelAwait = false): AdapterModules {
   const { basePathVariable, sniffContentType, standIns, ...options } = spec.options;
   const basePath = basePathVariable ? `process.env[${literal(basePathVariable)}]` : options.basePath && literal(options.basePath);
 
@@ -33,7 +33,8 @@ export function adapterEntry(spec: AdapterSpec, entryFile: string, topLevelAwait
     hasStandIns && 'installStandIns();',
   );
 
-  const [mode, guard, guardFile] = spec.streaming ? ['streaming', 'guardStreaming', 'guard-streaming'] : ['buffered', 'guardBuffered', 'guard'];
+  const mode = spec.streaming ? 'streaming' : 'buffered';
+  const [guard, guardFile] = GUARDS[!basePath && spec.gates.every((gate) => gate.onlyEditsEvents) ? 'events' : mode];
   const entry = lines(
     'import * as prelude from "cdk-lambda-api:prelude";',
     `import * as userModule from ${literal(entryFile)};`,
@@ -47,9 +48,18 @@ export function adapterEntry(spec: AdapterSpec, entryFile: string, topLevelAwait
     `const served = entryHandler(${mode}, userModule, ${literal(spec.exportName)}, settings);`,
     `export const handler = ${mode}.mark(${hasGates ? `${guard}(prelude.gates, served)` : 'served'});`,
     topLevelAwait && 'await served.ready;',
-    'prelude.markLoaded();',
+    'prelude.markLoaded?.();',
   );
-  return { entry, prelude };
+  return { entry, prelude, parts: settledParts(spec) };
+}
+
+function settledParts({ exportName = 'default', options: { entryKind, standIns, ...options } }: AdapterSpec): AdapterModules['parts'] {
+  return {
+    ...(standIns === false && { standIns }),
+    ...(entryKind === 'node' && { nodeApps: true }),
+    ...((entryKind === 'lambda' || !['default', 'app'].includes(exportName)) && { lambdaHandlers: true }),
+    ...(Object.values(options).some(Boolean) && { extras: true }),
+  };
 }
 
 function importOf(binding: string, file: string): string {

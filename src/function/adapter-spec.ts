@@ -4,6 +4,8 @@ export interface GateCall {
   readonly factory: string;
   /** Plain data with no tokens. What only a deploy can resolve travels in an environment variable. */
   readonly args?: unknown[];
+  /** Whether the gate neither answers nor edits headers, so that a bundle with no other can do without the code for those. */
+  readonly onlyEditsEvents?: boolean;
 }
 
 /** What an API construct tells the bundler about the adapter to put around the user's entry. Plain JSON. */

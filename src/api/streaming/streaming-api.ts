@@ -52,7 +52,7 @@ export class TypeScriptStreamingApi extends Construct implements iam.IGrantable 
       eventFormat: 'url',
       streaming: true,
       defaultTimeout: Duration.seconds(60),
-      gates: [...guard.gates, { factory: 'cloudFrontGate' }],
+      gates: [...guard.gates, { factory: 'cloudFrontGate', onlyEditsEvents: true }],
       environment: guard.environment,
       // signedFetch sends the hash whether or not the door needs it.
       corsHeaders: [BODY_HASH_HEADER],
