@@ -26,7 +26,7 @@ export function withAdapter(file, door = 'TypeScriptHttpApi') {
   return synthesize(file, (library, stack, entry) => new library[door](stack, 'Api', { entry }));
 }
 
-/** The path of the bundle of a file that exports a Lambda handler. */
-export function asItIs(file) {
-  return synthesize(file, (library, stack, entry) => new library.TypeScriptFunction(stack, 'Function', { entry }));
+/** The path of a file's bundle with no adapter. */
+export function asItIs(file, handler = 'handler') {
+  return synthesize(file, (library, stack, entry) => new library.TypeScriptFunction(stack, 'Function', { entry, handler }));
 }

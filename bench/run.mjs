@@ -64,4 +64,4 @@ if (flags.record) record(comparisons);
 
 const missed = comparisons.filter(({ met }) => !met);
 console.log(`\n${comparisons.length - missed.length} of ${comparisons.length} targets met.`);
-process.exitCode = missed.length ? 1 : 0;
+process.exitCode = missed.some(({ isExempt }) => !isExempt) ? 1 : 0;

@@ -40,15 +40,23 @@ function summarize(name, samples) {
   return { name, median: quantile(0.5), low: quantile(0.25), high: quantile(0.75) };
 }
 
+/** The median of the ratios within each round, in which a change in the machine's speed cancels out. */
+function ratioOf(samples, others) {
+  return summarize('', samples.map((sample, round) => sample / others[round])).median;
+}
+
 /**
- * Holds the first contender's median to `target` times the best median of the others, or to a fixed `limit`.
- * Those named in `forScale` are only shown.
+ * Holds the first contender to `target` times the best of the others, or to a fixed `limit`.
+ * Those named in `forScale` are only shown. A comparison that `isExempt` is reported, but fails no run.
  */
-export function compare({ work, unit, samples, target = 1, limit, forScale = [] }) {
+export function compare({ work, unit, samples, target = 1, limit, forScale = [], isExempt = false }) {
   const contenders = Object.entries(samples).map(([name, values]) => summarize(name, values));
   const [ours, ...others] = contenders;
-  const peers = others.filter(({ name }) => !forScale.includes(name));
-  const best = limit ? { name: 'the limit', isLimit: true, median: limit, low: limit, high: limit } : peers.toSorted((a, b) => a.median - b.median)[0];
-  const ratio = ours.median / best.median;
-  return { work, unit, contenders: limit ? [...contenders, best] : contenders, ours, best, ratio, target, met: ratio <= target };
+  const peers = others.filter(({ name }) => !forScale.includes(name))
+    .map((peer) => ({ ...peer, ratio: ratioOf(samples[ours.name], samples[peer.name]) }));
+  const best = limit
+    ? { name: 'the limit', isLimit: true, median: limit, low: limit, high: limit, ratio: ours.median / limit }
+    : peers.toSorted((a, b) => b.ratio - a.ratio)[0];
+  const { ratio } = best;
+  return { work, unit, contenders: limit ? [...contenders, best] : contenders, ours, best, ratio, target, met: ratio <= target, isExempt };
 }

@@ -1,1 +1,0 @@
-export const handler = { fetch: () => new Response() };

@@ -1,0 +1,4 @@
+import { toHandler } from 'cdk-lambda-api/runtime';
+import app from './hono.mjs';
+
+export const handler = toHandler(app);
