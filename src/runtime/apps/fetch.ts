@@ -10,11 +10,11 @@ import { RequestState } from '../stand-ins/request';
 /** A fetch function. Beside the request it gets what Hono calls `env` and `executionCtx`. */
 export type FetchFunction = (request: Request, env: any, context: any) => unknown;
 
-/** The property of a fetch function that holds an `App` with the same answers, for one that can do without the `Request`. */
-export const AS_APP: unique symbol = /* @__PURE__ */ Symbol();
+/** The method of a fetch app that can do without the `Request`. It takes the `App` of its `fetch`, and gives a quicker one with the same answers. */
+export const SHORTCUT: unique symbol = /* @__PURE__ */ Symbol();
 
 /** Methods that a server may get, but that the `Request` constructor refuses. */
-const FORBIDDEN_METHODS = ['CONNECT', 'TRACE', 'TRACK'];
+export const FORBIDDEN_METHODS = ['CONNECT', 'TRACE', 'TRACK'];
 
 /** There is no origin to pass through to. */
 function passThroughOnException(): void {}

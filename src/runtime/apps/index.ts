@@ -1,7 +1,7 @@
 import * as included from '../included';
 import type { App } from '../message';
 import type { EntryKindName } from '../options';
-import { AS_APP, fetchApp } from './fetch';
+import { fetchApp, SHORTCUT } from './fetch';
 import { expressApp, fastifyApp, serverApp } from './frameworks';
 import { hintAtEntryKind } from './guess';
 import { nodeApp } from './node';
@@ -29,7 +29,10 @@ export function loadApp(value: any, entryKind?: EntryKindName): App | Promise<Ap
     if (value?.routing && value.ready) return fastifyApp(value);
     if (value?.listen && value.rawListeners) return serverApp(value);
   }
-  if (typeof value?.fetch === 'function') return value.fetch[AS_APP] ?? fetchApp((request, env, context) => value.fetch(request, env, context));
+  if (typeof value?.fetch === 'function') {
+    const app = fetchApp((request, env, context) => value.fetch(request, env, context));
+    return value[SHORTCUT]?.(app) ?? app;
+  }
   throw new TypeError(`The app is of type ${value?.constructor?.name ?? value}, but must be ${APP_KINDS}. See also entryKind.`);
 }
 

@@ -12,7 +12,8 @@ export class Arrival {
   constructor(readonly message: RequestMessage, readonly exchange: Exchange) {}
 
   get body(): WholeBody {
-    return bodyOf(this.message) ?? Buffer.alloc(0);
+    const body = bodyOf(this.message) ?? Buffer.alloc(0);
+    return typeof body === 'string' ? (body as any).toWellFormed() : body;
   }
 
   /** Whether the message's path and query are those of the `Request`. */

@@ -2,6 +2,7 @@ import { Arrival } from './arrival';
 import { parseCookies } from './cookies';
 import { splitPath } from './path-pattern';
 import type { WholeBody } from './response-draft';
+import { FORBIDDEN_METHODS } from '../apps/fetch';
 import { asBuffer } from '../bytes';
 import { HttpError } from '../context/http-error';
 import { percentDecode } from '../context/percent-encoding';
@@ -53,7 +54,9 @@ export class Incoming {
   get request(): Request {
     if (this.#taken?.length) {
       const { url, method, headers, signal } = this.#request;
-      this.#source = Object.assign(new Request(url, { method, headers, signal, body: asBuffer(this.#taken) }), { [INVOCATION]: this.invocation });
+      const copy = new Request(url, { method: FORBIDDEN_METHODS.includes(method) ? 'POST' : method, headers, signal, body: asBuffer(this.#taken) });
+      if (copy.method !== method) Object.defineProperty(copy, 'method', { value: method });
+      this.#source = Object.assign(copy, { [INVOCATION]: this.invocation });
       this.#taken = undefined;
     }
     return this.#request;

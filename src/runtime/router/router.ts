@@ -6,7 +6,7 @@ import { parsePattern, type PathParams, readParams } from './path-pattern';
 import { type ExecutionContext, RequestScope } from './request-scope';
 import { type RouteOptions, toRequirements } from './requirements';
 import { type Miss, refusalOf, RouteTable } from './route-table';
-import { AS_APP, toMessage } from '../apps/fetch';
+import { SHORTCUT, toMessage } from '../apps/fetch';
 import { type Layer, requireFunctions, requireKnownOptions, runChain, splitChain } from '../context/chain';
 import type { Chain, Middleware, Undeclared } from '../context/context';
 import type { HttpContext } from '../context/http-context';
@@ -51,8 +51,15 @@ export class Router<V = Undeclared> {
   constructor(options: RouterOptions<V> = {}) {
     requireKnownOptions(options, 'Router', ROUTER_OPTIONS);
     this.#options = options;
-    const app: App = (message, exchange) => answer(new RequestScope(new Arrival(message, exchange), options, exchange), this.#start, toMessage);
-    Object.assign(this.fetch, { [AS_APP]: app });
+    const { fetch } = this;
+    const direct: App = (message, exchange) => answer(new RequestScope(new Arrival(message, exchange), options, exchange), this.#start, toMessage);
+    Object.defineProperty(this, SHORTCUT, {
+      // Someone may wrap or replace `fetch` at any time, or the router itself, and that code must see every request.
+      value(this: Router<V>, throughFetch: App): App {
+        return (message, exchange) => (this.fetch === fetch ? direct : throughFetch)(message, exchange);
+      },
+      configurable: true,
+    });
   }
 
   /** Answers a request. It never rejects, and it needs no `this`. */

@@ -34,7 +34,7 @@ test('a route reads the same there as from the Request, in any order', async () 
       'Cookie': fc.constantFrom(['k=1'], ['j=0', 'k=2']),
       'Content-Type': fc.constantFrom(['application/json'], ['application/json', 'text/plain'], ['application/x-www-form-urlencoded']),
     }, { requiredKeys: [] }),
-    body: fc.constantFrom(null, '{"a":1}', '\uFEFF[2]', 'a=1'),
+    body: fc.constantFrom(null, '{"a":1}', '\uFEFF[2]', '"\uD800"', 'a=1'),
   });
 
   await fc.assert(fc.asyncProperty(event, fc.array(fc.constantFrom(...Object.keys(READS)), { minLength: 1, maxLength: 4 }), async (given, reads) => {
@@ -49,9 +49,31 @@ test('a route reads the same there as from the Request, in any order', async () 
   }), { seed: 8, numRuns: 500 });
 });
 
-test('a subclass with its own fetch is called through that', async () => {
-  class Wrapped extends Router {
-    override readonly fetch = async () => new Response('wrapped');
-  }
-  expect((await toHandler(new Wrapped().get('/', () => 'route'))({ httpMethod: 'GET', path: '/' })).body).toBe('wrapped');
+test('the request of a TRACE can be read after bind', async () => {
+  const router = new Router().all('/', async (c) => [c.request.method, await c.bind(), c.request.method, await c.request.text()]);
+  expect(JSON.parse((await toHandler(router)({ httpMethod: 'TRACE', path: '/', body: '1' })).body)).toEqual(['TRACE', 1, 'TRACE', '1']);
+});
+
+describe('code around a router\'s fetch sees the request', () => {
+  const refuse = async () => new Response(null, { status: 401 });
+  const statusFrom = async (handler: ReturnType<typeof toHandler>) => (await handler({ httpMethod: 'GET', path: '/' })).statusCode;
+  const newRouter = (Class = Router): any => new Class().get('/', () => 'secret');
+
+  test.each<[string, (router: any) => object]>([
+    ['a subclass', () => newRouter(class extends Router<any> { override readonly fetch = refuse; } as any)],
+    ['a proxy of fetch', (router) => Object.assign(router, { fetch: new Proxy(router.fetch, { apply: refuse }) })],
+    ['a proxy of the router', (router) => new Proxy(router, { get: (target, key) => key === 'fetch' ? refuse : target[key] })],
+    ['an object that inherits from it', (router) => Object.create(router, { fetch: { value: refuse } })],
+    ['a function with the properties of fetch', (router) => ({ ...router, fetch: Object.assign(() => refuse(), router.fetch) })],
+  ])('in %s', async (_, wrap) => {
+    expect(await statusFrom(toHandler(wrap(newRouter())))).toBe(401);
+  });
+
+  test('when it is put there later', async () => {
+    const router = newRouter();
+    const handler = toHandler(router);
+    const before = await statusFrom(handler);
+    router.fetch = refuse;
+    expect([before, await statusFrom(handler)]).toEqual([200, 401]);
+  });
 });
