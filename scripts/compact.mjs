@@ -23,8 +23,8 @@ const constantName = (text) => `$${text.replace(/\W/g, '_')}`;
 /** The module that the others take those from. */
 export const CONSTANTS_MODULE = { name: 'constants.js', code: CONSTANTS.map((text) => `export const ${constantName(text)} = ${text};\n`).join('') };
 
-/** The folders of classes that an app can get hold of, such as `Router` and `HttpError`. These keep their names. */
-const SEEN_BY_APPS = /^runtime\/(router|context|events)\//;
+/** The modules whose classes and exported functions an app can get hold of. Those keep their names. */
+const SEEN_BY_APPS = /^(client\/|runtime\/(router|context|events|middleware|invocation|to-handler)\b)/;
 
 /** In characters. An arrow is shorter, but at the top of a module V8 parses one in full, where it only skims a `function`. */
 const LONGEST_ARROW = 200;
@@ -59,17 +59,20 @@ function classAsVariable(declaration) {
   return variable(declaration, factory.createClassExpression(undefined, undefined, undefined, declaration.heritageClauses, declaration.members));
 }
 
-function withoutNames(code, { keepClassNames }) {
+function withoutNames(code, { isSeenByApps }) {
   return rewrite(code, (file, context) => {
     const visit = (node) => {
       const visited = ts.visitEachChild(node, visit, context);
       return ts.isArrowFunction(node) && !ts.isCallExpression(node.parent) ? withoutName(visited) : visited;
     };
     const { statements } = ts.visitEachChild(file, visit, context);
+    const exported = statements.filter(ts.isExportDeclaration)
+      .flatMap(({ exportClause }) => exportClause?.elements ?? []).map(({ name }) => name.text);
+    const losesName = (statement) => ts.isFunctionDeclaration(statement) && !(isSeenByApps && exported.includes(statement.name.text));
     // Declarations are hoisted, so their variables go first.
-    const functions = statements.filter(ts.isFunctionDeclaration).map(functionAsVariable);
-    const rest = statements.filter((statement) => !ts.isFunctionDeclaration(statement))
-      .map((statement) => ts.isClassDeclaration(statement) && !keepClassNames ? classAsVariable(statement) : statement);
+    const functions = statements.filter(losesName).map(functionAsVariable);
+    const rest = statements.filter((statement) => !losesName(statement))
+      .map((statement) => ts.isClassDeclaration(statement) && !isSeenByApps ? classAsVariable(statement) : statement);
     return factory.updateSourceFile(file, [...functions, ...rest]);
   });
 }
@@ -90,5 +93,5 @@ function withConstants(code, fileName) {
 /** The same ES module, in a form that minifies to less. `fileName` is its path below src/, with forward slashes. */
 export function compact(code, fileName) {
   const mangled = transformSync(code, { mangleProps: new RegExp(`^(${INTERNAL_MEMBERS.join('|')})$`), mangleCache: SHORT_NAMES }).code;
-  return withConstants(withoutNames(mangled, { keepClassNames: SEEN_BY_APPS.test(fileName) }), fileName);
+  return withConstants(withoutNames(mangled, { isSeenByApps: SEEN_BY_APPS.test(fileName) }), fileName);
 }

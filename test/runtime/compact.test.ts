@@ -32,8 +32,10 @@ test('a member that gets a short name belongs to no public type, and to none of 
   expect([...owners].filter((file) => !file.startsWith(RUNTIME) || PUBLIC_TYPES.test(file))).toEqual([]);
 });
 
-test('in a minified bundle, the classes that an app sees keep their names', () => {
-  const source = `import { HttpError, Router } from "cdk-lambda-api/runtime";
-    export const handler = () => [new Router(), new HttpError(404, "gone")].map((each) => each.constructor.name);`;
-  expect(callFunction(bundle({ entry: join(scratch({ 'package.json': {}, 'app.mjs': source }), 'app.mjs') }))).toEqual(['Router', 'HttpError']);
+test('in a minified bundle, every public class and function keeps its name', () => {
+  const source = `import * as runtime from "cdk-lambda-api/runtime"; import * as client from "cdk-lambda-api/client";
+    export const handler = () => Object.fromEntries(Object.entries({ ...runtime, ...client }).map(([key, value]) => [key, value.name]));`;
+  const names = callFunction(bundle({ entry: join(scratch({ 'package.json': {}, 'app.mjs': source }), 'app.mjs') }));
+  expect(names).toMatchObject({ Router: 'Router', signedFetch: 'signedFetch' });
+  expect(Object.values(names)).toEqual(Object.keys(names));
 });
