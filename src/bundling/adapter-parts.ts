@@ -15,12 +15,14 @@ interface Built {
 
 const EVERY_PART: AdapterParts = { standIns: true, nodeApps: true, lambdaHandlers: true, extras: true };
 
-// For the user's own source. An app that the first three miss costs only time or bytes, so they need not be complete.
+// For source files. An app that the first three miss costs only time or bytes, so they need not be complete.
 const FETCH_APP = /["'](?:hono\w*|@hono|itty-router|elysia|cdk-lambda-api\/runtime)["'/]|\bnew Response\b|\bResponse\.json\b/;
 const NODE_APP = /["'](?:express|fastify|koa|@nestjs)["'/]|\bcreateServer\b/;
 const SUGGESTS_EXTRAS = /["']cdk-lambda-api\/runtime["']|\bwaitUntil\b/;
-/** A handler may also be a member of the default export, so any use of the name counts. */
-const MAY_EXPORT_HANDLER = /\bhandler\b|\bexport\s*\*/;
+/** A handler may also be a member of the default export, so any use of the name counts, and so does loading a file by a computed name. */
+const MAY_EXPORT_HANDLER = /\b(?:handler|createRequire)\b|\b(?:import|require)\(\s*[^\s"']/;
+/** These have the word, but export no Lambda handler. */
+const FRAMEWORK_FILE = /(?:^|\/)node_modules\/(?:hono|express|fastify|koa)\d*\//;
 
 // For the built code. None may match the adapter's own while the part in question is out.
 const BUILDS_RESPONSES = /\b(?:new |extends |globalThis\.)Response\b|\bResponse\.json\b/;
@@ -45,13 +47,14 @@ export function firstParts(plan: BundlePlan): AdapterParts {
   if (corrected) return corrected;
   const source = readSource(plan, plan.entry);
   const nodeApps = NODE_APP.test(source);
-  const extras = nodeApps || SUGGESTS_EXTRAS.test(source);
-  return { standIns: FETCH_APP.test(source), nodeApps, lambdaHandlers: !showsOnlyAnApp(source), extras, ...plan.adapter.parts };
+  const standIns = FETCH_APP.test(source);
+  const lambdaHandlers = !(standIns || nodeApps) || MAY_EXPORT_HANDLER.test(source);
+  return { standIns, nodeApps, lambdaHandlers, extras: nodeApps || SUGGESTS_EXTRAS.test(source), ...plan.adapter.parts };
 }
 
 /** The parts for a second build, or undefined if the first has all that it could need. */
 export function correctedParts(plan: BundlePlan, parts: AdapterParts, { metafile, outputFiles }: Built): AdapterParts | undefined {
-  if (!plan.adapter || !metafile || !outputFiles) return undefined;
+  if (!plan.adapter || !metafile || !outputFiles || Object.values(parts).every(Boolean)) return undefined;
   const needed = { ...neededParts(plan, metafile, outputFiles), ...plan.adapter.parts };
   if (!(Object.keys(needed) as (keyof AdapterParts)[]).some((part) => needed[part] && !parts[part])) return undefined;
   correctionsOf.set(plan, needed);
@@ -64,23 +67,27 @@ function neededParts(plan: BundlePlan, { inputs, outputs }: Metafile, outputFile
 
   const code = outputFiles.filter((file) => !file.path.endsWith('.map')).map((file) => file.text).join('\n');
   const ownFiles = Object.keys(inputs).filter((file) => file === plan.entry || (/\.[cm]?[jt]sx?$/i.test(file) && !file.includes('node_modules/')));
-  const source = ownFiles.map((file) => readSource(plan, file)).join('\n');
   const externals = Object.values(outputs).flatMap(({ imports }) => imports.filter((each) => each.external).map((each) => each.path));
   const packages = externals.filter((name) => !isBuiltin(name) && !AWS_SDK.test(name));
-  const importsExternalPackage = ownFiles.some((file) => inputs[file].imports.some((each) => packages.includes(each.path)));
+  const importsExternalPackage = (file: string): boolean => inputs[file].imports.some((each) => packages.includes(each.path));
   const hasUnseenCode = packages.length > 0 || LOADS_CODE_LATER.test(code);
 
   return {
     // Only speed depends on these, so a package's own optional imports do not count.
-    standIns: BUILDS_RESPONSES.test(code) || FETCH_APP.test(source) || importsExternalPackage,
+    standIns: BUILDS_RESPONSES.test(code) || ownFiles.some((file) => importsExternalPackage(file) || FETCH_APP.test(readSource(plan, file))),
     nodeApps: hasUnseenCode || MAY_BE_NODE_APP.test(code) || externals.some((name) => HTTP_MODULE.test(name)),
-    lambdaHandlers: inputs[plan.entry]?.format !== 'esm' || !showsOnlyAnApp(source),
+    lambdaHandlers: inputs[plan.entry]?.format !== 'esm'
+      || filesOutsideFrameworks(plan.entry, inputs).some((file) => importsExternalPackage(file) || MAY_EXPORT_HANDLER.test(readSource(plan, file))),
     extras: hasUnseenCode || USES_EXTRAS.test(code),
   };
 }
 
-function showsOnlyAnApp(source: string): boolean {
-  return (FETCH_APP.test(source) || NODE_APP.test(source)) && !MAY_EXPORT_HANDLER.test(source);
+function filesOutsideFrameworks(entry: string, inputs: Metafile['inputs']): string[] {
+  const files = new Set([entry]);
+  for (const file of files) {
+    for (const { path: imported } of inputs[file].imports) if (Object.hasOwn(inputs, imported) && !FRAMEWORK_FILE.test(imported)) files.add(imported);
+  }
+  return [...files];
 }
 
 // This package's own modules are no files, and the build reports an entry that has gone.

@@ -81,13 +81,15 @@ describe('a bundle holds only the parts for its app', () => {
 describe('no part is missing for', () => {
   const inPackage = (code: string) => ({ 'node_modules/dep/package.json': { name: 'dep', version: '1.0.0' }, 'node_modules/dep/index.js': code });
   const SERVER = `module.exports = new (require("http").Server)(${LISTENER});`;
+  const WRAP = 'module.exports = () => ({ handler: async () => ({ body: "ok" }) });';
+  const EXTERNAL = { bundling: { externalModules: ['dep'], copyFiles: [{ from: 'node_modules/dep', to: 'node_modules/dep' }] } };
   const COPIED = { bundling: { copyFiles: [{ from: 'server.cjs' }] } };
 
   test.each<[string, string, Props?, Files?]>([
     ['a server that never listens', `import { Server } from "node:http"; export default new Server(${LISTENER});`],
     ['a server from getBuiltinModule', `export default new (process.getBuiltinModule("node:http").Server)(${LISTENER});`],
     ['a server from a package', 'export { default } from "dep";', {}, inPackage(SERVER)],
-    ['a server from an external package', 'export { default } from "dep";', { bundling: { externalModules: ['dep'], copyFiles: [{ from: 'node_modules/dep', to: 'node_modules/dep' }] } }, inPackage(SERVER)],
+    ['a server from an external package', 'export { default } from "dep";', EXTERNAL, inPackage(SERVER)],
     ['a server that is imported at run time', 'const name = "./server.cjs"; export default (await import(name.trim())).default;', COPIED, { 'server.cjs': SERVER }],
     ['a server that is required at run time', 'import * as m from "node:module"; export default m.createRequire(import.meta.url)("./server.cjs");', COPIED, { 'server.cjs': SERVER }],
     ['an app that only looks like Koa', `export const app = { middleware: [], callback: () => ${LISTENER} };`],
@@ -101,6 +103,9 @@ describe('no part is missing for', () => {
     ['a handler under another name', 'export const main = async () => ({ body: "ok" });', { handler: 'main' }],
     ['a handler in the default export', 'export { default } from "./other.cjs";', {}, { 'other.cjs': 'exports.handler = async () => ({ body: "ok" });' }],
     ['a handler among all the exports of a package', 'export * from "dep";', {}, inPackage(HANDLER)],
+    ['a handler that a package wraps around the app', 'import wrap from "dep"; export default wrap({});', {}, { ...inPackage('module.exports = require("./wrap");'), 'node_modules/dep/wrap.js': WRAP }],
+    ['a handler from an external package', 'import wrap from "dep"; export default wrap({});', EXTERNAL, inPackage(WRAP)],
+    ['a handler that is imported at run time', 'export default (await import(["./server.cjs"].join())).default();', COPIED, { 'server.cjs': WRAP }],
     ['waitUntil in a package', 'export { default } from "dep";', {}, inPackage('export default { fetch: (request, env, context) => (context.waitUntil(1), new Response("ok")) };')],
     ['waitUntil taken apart', 'export { default } from "./other.mjs";', {}, { 'other.mjs': 'export default { fetch: (request, env, { waitUntil }) => (waitUntil(1), new Response("ok")) };' }],
   ])('%s', (...[, source, props, files]) => {
