@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { INVOCATION } from '../invocation';
-import type { App } from '../message';
+import type { App, HeaderLine } from '../message';
 import { NodeOutput } from './node-output';
 import { socketFactory } from './node-socket';
 
@@ -29,10 +29,7 @@ export function nodeApp(listener: NodeListener, classes: MessageClasses = {}): A
     req.httpVersion = '1.1';
     req.httpVersionMajor = req.httpVersionMinor = 1;
     req[INVOCATION] = exchange.invocation;
-    const rawHeaders: string[] = [];
-    for (const [name, value] of request.headers) rawHeaders.push(name, value);
-    // What the parser calls, so that repeated headers merge by Node's rules.
-    req._addHeaderLines(rawHeaders, rawHeaders.length);
+    setHeaders(req, request.headers);
     if (request.body) req.push(request.body);
     req.push(null);
     req.complete = true;
@@ -47,6 +44,19 @@ export function nodeApp(listener: NodeListener, classes: MessageClasses = {}): A
     callListener(listener, req, res).catch((error) => output.fail(error));
     return output.response();
   };
+}
+
+function setHeaders(req: any, lines: HeaderLine[]): void {
+  const rawHeaders: string[] = [];
+  const headers: Record<string, string> = {};
+  for (const [name, value] of lines) {
+    rawHeaders.push(name, value);
+    headers[name] = value;
+  }
+  // What the parser calls, so that repeated headers merge by Node's rules.
+  req._addHeaderLines(rawHeaders, rawHeaders.length);
+  // Where none repeats or is a list, the first request is spared compiling those rules. A subclass may have no setter.
+  if (Object.keys(headers).length === lines.length && !('set-cookie' in headers)) Reflect.set(req, 'headers', headers);
 }
 
 async function callListener(listener: NodeListener, req: IncomingMessage, res: ServerResponse): Promise<void> {

@@ -60,6 +60,11 @@ describe.each(['HTTP API 1.0', 'streamed REST API'].map(doorNamed))('$name', (do
     expect(events.sort()).toEqual(['callback', 'close true', 'finish true']);
   });
 
+  test('a lone Set-Cookie in a request is a list, as on a server', async () => {
+    const send = serve((req, res) => res.end(JSON.stringify([req.headers['set-cookie'], req.headers['x-a']])));
+    expect((await send('/', { headers: { 'set-cookie': 'a=1', 'x-a': '1' } })).json).toEqual([['a=1'], '1']);
+  });
+
   test('repeated request headers merge by Node\'s rules, and stay apart in rawHeaders', async () => {
     const send = serve((req, res) => res.end(JSON.stringify([req.headers['x-a'], req.headers.referer, req.headersDistinct['x-a'], req.rawHeaders.filter((item) => item === 'x-a')])));
     expect((await send('/', { headers: [['x-a', '1'], ['x-a', '2'], ['referer', 'a'], ['referer', 'b']] })).json).toEqual(['1, 2', 'a', ['1', '2'], ['x-a', 'x-a']]);
