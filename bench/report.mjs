@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { join } from 'node:path';
 import { drawChart } from './chart.mjs';
-import { figure, figureWithSpread } from './figures.mjs';
+import { figureWithSpread } from './figures.mjs';
 import { BENCH_DIR } from './sampling.mjs';
 
 const DOCS_DIR = join(BENCH_DIR, '../docs');
@@ -11,11 +11,11 @@ const FIGURES = /(<!-- figures: [^>]*-->).*(<!-- end of figures -->)/s;
 export function printComparison({ work, unit, contenders, best, ratio, target, met }) {
   console.log(`\n${work}`);
   for (const contender of contenders) console.log(`  ${contender.name.padEnd(22)}${figureWithSpread(contender, unit)}`);
-  console.log(`  ratio to ${best.name}: ${figure(ratio)}, target at most ${target}: ${met ? 'met' : 'MISSED'}`);
+  console.log(`  ratio to ${best.name}: ${ratio.toFixed(3)}, target at most ${target}: ${met ? 'met' : 'MISSED'}`);
 }
 
 function tableRow({ work, unit, ours, best, ratio, target, met }) {
-  const cells = [work, figureWithSpread(ours, unit), `${best.name}: ${figureWithSpread(best, unit)}`, figure(ratio), `${target}${met ? '' : ' (missed)'}`];
+  const cells = [work, figureWithSpread(ours, unit), `${best.name}: ${figureWithSpread(best, unit)}`, ratio.toFixed(3), `${target}${met ? '' : ' (missed)'}`];
   return `| ${cells.join(' | ')} |`;
 }
 
